@@ -123,15 +123,6 @@ cdef inline void ratio_mle(
     cells[high], cells[high + 1] = u, v
 
 
-cdef inline double ratio_variance(
-    double x1, double n1, double x2, double n2, double theta
-) noexcept nogil:
-    """Koopman's variance of x1 / n1 - theta * x2 / n2, at the finite ratio theta."""
-    cdef double cells[4]
-    ratio_mle(x1, n1, x2, n2, theta, cells)
-    return cells[0] * cells[1] / n1 + theta * (theta * cells[2]) * cells[3] / n2
-
-
 cdef inline double ratio_score(
     double x1, double n1, double x2, double n2, double theta
 ) noexcept nogil:

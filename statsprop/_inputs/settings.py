@@ -1,4 +1,4 @@
-"""The checks of the level and the sidedness."""
+"""The checks of the level, the sidedness and the switches."""
 
 from __future__ import annotations
 
@@ -50,3 +50,9 @@ def check_alternative(alternative: Any) -> str:
     if spelling not in _ALTERNATIVES:
         raise ValueError(f"alternative={alternative!r} is unknown: choose {choices}")
     return _ALTERNATIVES[spelling]
+
+
+def check_flag(name: str, given: Any) -> bool:
+    if not isinstance(given, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, but is {given!r}")
+    return bool(given)

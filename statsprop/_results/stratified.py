@@ -24,7 +24,8 @@ class StratifiedConfintResult(ConfintResult):
     weights : array, Series or DataFrame
         Each stratum's share, along the last axis. They sum to 1, and a stratum left out has 0.
     standard_error : float or array
-        That of ``estimate``, for "mantel-haenszel" and "summary-score". Otherwise NaN.
+        That of ``estimate``, or for a ratio of its logarithm. Only "mantel-haenszel",
+        "summary-score" and "minimum-risk" have one, and for the other methods it is NaN.
     """
 
     __module__ = "statsprop"

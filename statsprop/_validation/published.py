@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from .. import _api
 from .._results.confint import ConfintResult
 from ..compat import r
-from .comparison import Comparison, Row, as_printed, numbers, strata
+from .comparison import Comparison, Row, as_printed, numbers
 from .known_differences import corrected
-from .subjects import Subject
+from .subjects import GROUP_COLUMNS, PAIR_COLUMNS, Subject
 
 _COUNTS = ("x1", "n1", "x2", "n2")
 _OUR_NAMES = {
@@ -42,14 +41,10 @@ def interval(
     row: Row, method: str, alternative: str = "two-sided", weights: str = "mh"
 ) -> ConfintResult:
     """The row's interval. The four counts of a paired row are n11, n12, n21 and n22."""
-    settings = (method, float(row["alpha"]), alternative)
-    if row["design"] == "stratified":
-        x1, n1, x2, n2 = strata(row, *_COUNTS)
-        return _api.proportion_diff_confint_stratified(x1, n1, x2, n2, *settings, weights)
-    a, b, c, d = numbers(row, *_COUNTS)
-    if row["design"] == "paired":
-        return _api.proportion_diff_confint_paired([[a, b], [c, d]], *settings)
-    return _api.proportion_diff_confint(a, b, c, d, *settings)
+    names = PAIR_COLUMNS if row["design"] == "paired" else GROUP_COLUMNS
+    counts = {name: row[column] for name, column in zip(names, _COUNTS, strict=True)}
+    subject = Subject.of(method, row["design"])
+    return subject.interval({**row, **counts, "weights": weights}, alternative)
 
 
 def printed_columns(row: Row, **computed: float) -> list[Comparison]:

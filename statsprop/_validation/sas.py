@@ -113,11 +113,11 @@ def _proc_freq(row: Row) -> dict[str, Any]:
         result = run("s*a*b", re.sub(r"CL=(\w+)", r"CL=\1 TEST=\1", option))
         return _only_row(result["CommonPdiffTests"]) | _only_row(result["CommonPdiff"])
     if option == "EXACT BARNARD":
-        values = _named_values(run("a*b", "riskdiff", f"{option};")["BarnardsTest"])
+        values = named_values(run("a*b", "riskdiff", f"{option};")["BarnardsTest"])
         one_sided = values.get("XPR_RDIF1", values.get("XPL_RDIF1"))
         return {"PValue": values["XP2_RDIF1"] if "two-sided" in row["note"] else one_sided}
     if option == "AGREE":
-        values = _named_values(run("a*b", option)["McNemarsTest"])
+        values = named_values(run("a*b", option)["McNemarsTest"])
         return values | {"PValue": values["P_MCNEM"]}
     raise ValueError(f"no check is defined for {option!r}")
 
@@ -144,5 +144,5 @@ def _only_row(table: Any) -> dict[str, Any]:
     return dict(row)
 
 
-def _named_values(table: Any) -> dict[str, float]:
+def named_values(table: Any) -> dict[str, float]:
     return dict(zip(table["Name1"], table["nValue1"], strict=True))

@@ -12,6 +12,7 @@ from ..compat.sas import run_program
 from ..compat.sas._freq.ratio_options import ODDS_METHODS, RISK_METHODS, UNCORRECTED
 from ..compat.sas._statistics.common import COMMON_METHODS
 from .comparison import Comparison, Row, as_printed
+from .sas import named_values
 from .subjects import Subject
 
 _LABELS = {
@@ -141,7 +142,7 @@ def _found(result: Any, statistic: str) -> dict[str, float]:
     """What the result has for a statistic, under the names of the file's columns."""
     if statistic in _LISTED:
         table, value, pvalue = _LISTED[statistic]
-        values = _named_values(result[table])
+        values = named_values(result[table])
         return {"value": values.get(value, np.nan), "pvalue": values[pvalue]}
     if statistic in _CHI_SQUARES:
         return _line(result["ChiSq"], Statistic=_CHI_SQUARES[statistic])
@@ -162,7 +163,7 @@ def _found(result: Any, statistic: str) -> dict[str, float]:
         return _line(result[f"{name}CLs"], name, Type=label, **column)
     if label == "Wald":
         return _line(result["RelativeRisks"], Statistic=_MEASURES[measure])
-    values = _named_values(result["OddsRatioExactCL"])
+    values = named_values(result["OddsRatioExactCL"])
     return {"value": values["_RROR_"], "lower": values["XL_RROR"], "upper": values["XU_RROR"]}
 
 
@@ -178,7 +179,3 @@ def _line(table: Any, value: str = "Value", **keys: Any) -> dict[str, float]:
     (line,) = (row for row in table.to_dict("records") if keys.items() <= row.items())
     columns = {"value": value, "lower": "LowerCL", "upper": "UpperCL", "pvalue": "Prob"}
     return {ours: line[theirs] for ours, theirs in columns.items() if theirs in line}
-
-
-def _named_values(table: Any) -> dict[str, float]:
-    return dict(zip(table["Name1"], table["nValue1"], strict=True))

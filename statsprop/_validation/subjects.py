@@ -8,10 +8,12 @@ from .. import _api
 from .._inputs.scales import DIFFERENCE, ODDS_RATIO, RATIO, SCALES, find_scale
 from .._methods.table import METHODS, find_method
 from .._results.confint import ConfintResult
+from .._results.describe import title_of
 from .comparison import Row, numbers, strata
 
 DESIGNS = ("independent", "paired", "stratified")
 GROUP_COLUMNS = ("count1", "nobs1", "count2", "nobs2")
+PAIR_COLUMNS = ("n11", "n12", "n21", "n22")
 _ENTRY_POINTS: dict[Any, Any] = {
     DIFFERENCE: (
         _api.proportion_diff_confint,
@@ -47,14 +49,14 @@ class Subject(NamedTuple):
     def heading(self) -> str:
         if not self.scale:
             return "Other tools' functions and statistics"
-        return f"{SCALES[self.scale].title}, {self.design} design"
+        return title_of(SCALES[self.scale], self.design)
 
     def interval(self, row: Row, alternative: str = "two-sided", **options: Any) -> ConfintResult:
         """This method's interval for the counts and the alpha of ``row``."""
         function = _ENTRY_POINTS[SCALES[self.scale]][DESIGNS.index(self.design)]
         counts: list[Any]
         if self.design == "paired":
-            counts = [[numbers(row, "n11", "n12"), numbers(row, "n21", "n22")]]
+            counts = [[numbers(row, *PAIR_COLUMNS[:2]), numbers(row, *PAIR_COLUMNS[2:])]]
         elif self.design == "stratified":
             counts = strata(row, *GROUP_COLUMNS)
             options["weights"] = row.get("weights") or "mh"

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from .._inputs.scales import Scale, find_scale
-from .._inputs.settings import check_alpha, check_alternative
+from .._inputs.settings import check_alpha, check_alternative, check_flag
 from .._inputs.tables import Floats, Tables, take
 from .._methods.method import exchange_groups
 from .._methods.procedure import Procedure
@@ -53,8 +53,7 @@ class Rule:
         compare: Any,
         options: dict[str, Any],
     ) -> Rule:
-        if not isinstance(paired, bool | np.bool_):
-            raise TypeError(f"paired must be True or False, but is {paired!r}")
+        paired = check_flag("paired", paired)
         if not (isinstance(method, str) or callable(method)):
             raise TypeError(
                 f"method must be a name, such as 'newcombe', or a function, but is {method!r}"
@@ -63,7 +62,7 @@ class Rule:
         scale = find_scale(compare)
         if callable(method):
             options = function_keywords(method, level, side, scale, options)
-        rule = cls(method, bool(paired), level, side, tuple(options.items()), scale)
+        rule = cls(method, paired, level, side, tuple(options.items()), scale)
         rule.procedure(Design(1, 1, rule.paired))  # refuses an unknown name or option
         return rule
 

@@ -220,10 +220,6 @@ class PairedModel:
         counts = self.terms[slice(None) if positions is None else positions, :4]
         return PairedTables(*np.ascontiguousarray(counts.T))
 
-    def cells(self, positions: Positions) -> tuple[Positions, Positions]:
-        n12, n21 = self.terms[positions, 1:3].astype(np.intp).T
-        return n12 - self.space.first.start, n21 - self.space.second.start
-
     def at(self, points: Floats) -> PairedProbabilities:
         if self.space.design.nobs1 > _FACTORIAL_FORM_SIZE:
             return ManyPairsProbabilities(self, points)

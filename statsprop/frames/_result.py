@@ -213,8 +213,8 @@ class ComparisonResult(ConfintResult):
         if source.has_reference:
             direction = f"each group of {source.group} {scale.joiner} {second!r}"
         else:
-            which = "two paired columns" if source.group is None else None
-            which = which or f"groups 1 and 2 of {source.group}"
+            is_pair = source.group is None
+            which = "two paired columns" if is_pair else f"groups 1 and 2 of {source.group}"
             direction = f"{first!r} {scale.joiner} {second!r} ({which})"
         facts = [(heading, direction), ("Success", self._success_in_words())]
         for argument, names in source.columns.items():

@@ -3,12 +3,9 @@
 from __future__ import annotations
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..._core.exact import Region, limit_is_above, limit_on_grid
-from .rows import Poll
-
-Heights = NDArray[np.intc]
+from .rows import Heights, Poll
 
 
 def _at_least(x: int, n1: int, y: int, n2: int, ratio: bool, strictly: bool = False) -> Heights:

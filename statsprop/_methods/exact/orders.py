@@ -8,19 +8,15 @@ from collections import OrderedDict
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar
 
-import numpy as np
-from numpy.typing import NDArray
-
 from ..._core.exact import InductiveOrder, Region
 from ..._runtime.caches import register_cache
-from .rows import Poll
+from .rows import Heights, Poll
 
 MAX_CACHED_BYTES = 256 * 2**20
 MAX_CACHED_ORDERS = 256
 _KEPT_LIMITS = 256
 _WAIT_SECONDS = 0.05
 
-Heights = NDArray[np.intc]
 _Answer = TypeVar("_Answer")
 
 

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._inputs.tables import Floats
 from ..._runtime.progress import Progress
@@ -14,6 +15,8 @@ from ..._runtime.workers import check_workers, run_all, stop_if_cancelled
 
 # The core calls this about every 10 ms with the share of its task that is done. It may raise.
 Poll = Callable[[float], None]
+# A staircase holds the tables (x, y) with y < heights[x].
+Heights = NDArray[np.intc]
 _Row = tuple[float, ...]
 
 # More shares than threads even out the work, and move the progress bar.
@@ -28,6 +31,10 @@ def check_threads(workers: Any) -> int:
             f"memory, but is {workers!r}"
         )
     return threads
+
+
+def poll_without_progress(fraction: float) -> None:
+    stop_if_cancelled()
 
 
 def map_rows(

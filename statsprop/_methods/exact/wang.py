@@ -11,10 +11,9 @@ import numpy as np
 from ..._core.exact.region import scoring_at_least
 from ..._inputs.scales import DIFFERENCE, RATIO, Scale
 from ..._inputs.tables import Floats, IndependentTables, PairedTables, take
-from ..._runtime.workers import stop_if_cancelled
 from ..method import Method
-from .orders import Heights, OrderKey, SharedOrder, shared_order
-from .rows import Poll, check_threads, map_rows
+from .orders import OrderKey, SharedOrder, shared_order
+from .rows import Heights, Poll, check_threads, map_rows, poll_without_progress
 
 _Tables = IndependentTables | PairedTables
 _FAR_BELOW_ALPHA = 1e-4
@@ -91,7 +90,8 @@ class _Wang:
         Every table's place depends on all before it, so neither a box nor threads would save work.
         """
         order = self._locate(alpha, nobs1, nobs2, 0, 0)[0]
-        heights = order.tables_up_to(order.last_step_above(value, _poll), _poll)
+        step = order.last_step_above(value, poll_without_progress)
+        heights = order.tables_up_to(step, poll_without_progress)
         if order.key.n1 == nobs1:
             return heights
         # The table (x, y) is the order's (nobs2 - y, nobs1 - x).
@@ -150,10 +150,6 @@ class _Wang:
         # The certified limit shows that the tail is below alpha, though its own bound may not.
         tail = order.region(np.minimum(rejected, extreme), poll).supremum(theta)
         return min(tail, float(np.nextafter(alpha, 0)))
-
-
-def _poll(fraction: float) -> None:
-    stop_if_cancelled()
 
 
 def _columns(tables: _Tables) -> list[Floats]:

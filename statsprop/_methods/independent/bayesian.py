@@ -10,6 +10,7 @@ import numpy as np
 
 from ..._core import posterior
 from ..._inputs.numbers import MAX_SIZE, as_floats, is_number, refuse_where
+from ..._inputs.settings import check_flag
 from ..._inputs.tables import Floats, IndependentTables
 from ..method import Method, Options, refuse_tiny_tail
 
@@ -30,12 +31,6 @@ def _check_prior(prior: Any) -> Prior:
     refuse_where(~valid, "prior", shapes, "is not a beta shape from 1e-6 to 1e12")
     (a1, b1), (a2, b2) = np.broadcast_to(shapes, (2, 2)).tolist()
     return (a1, b1), (a2, b2)
-
-
-def _check_hpd(hpd: Any) -> bool:
-    if not isinstance(hpd, bool | np.bool_):
-        raise TypeError(f"hpd must be True or False, but is {hpd!r}")
-    return bool(hpd)
 
 
 def _check_dependence(dependence: Any) -> float:
@@ -117,7 +112,11 @@ _BAYES = replace(
     title="equal tails under beta priors",
     citation="Brown and Li 2005",
     aliases=(),
-    options={"prior": _check_prior, "hpd": _check_hpd, "dependence": _check_dependence},
+    options={
+        "prior": _check_prior,
+        "hpd": partial(check_flag, "hpd"),
+        "dependence": _check_dependence,
+    },
     mirror=_exchange_priors,
     variant=_choose_tails,
 )

@@ -11,9 +11,8 @@ import numpy as np
 from ..._core.exact import ScoreTest, rejected_tables
 from ..._inputs.scales import DIFFERENCE, RATIO, Scale
 from ..._inputs.tables import Floats, IndependentTables
-from ..._runtime.workers import stop_if_cancelled
-from ..exact.estimate_test import EstimateTest, Heights, rejected_by_estimate
-from ..exact.rows import Poll, check_threads, map_rows
+from ..exact.estimate_test import EstimateTest, rejected_by_estimate
+from ..exact.rows import Heights, Poll, check_threads, map_rows, poll_without_progress
 from ..exact.size_limits import refuse_large_arms
 from ..method import Method
 
@@ -74,9 +73,11 @@ class _Ordering:
         first, second = _within(first, n1), _within(second, n2)
         if self.by_score:
             return rejected_tables(
-                n1, n2, value, alpha, first, second, self.two_sided, _poll, ratio
+                n1, n2, value, alpha, first, second, self.two_sided, poll_without_progress, ratio
             )
-        return rejected_by_estimate(n1, n2, value, alpha, first, second, _poll, ratio)
+        return rejected_by_estimate(
+            n1, n2, value, alpha, first, second, poll_without_progress, ratio
+        )
 
     def rejection_bounds(
         self,
@@ -93,7 +94,9 @@ class _Ordering:
         box = _within(first, n1), _within(second, n2)
         if n1 + n2 < _FEWEST_FOR_BOUNDS:
             return np.zeros(n1 + 1, np.intc), np.full(n1 + 1, n2 + 1, np.intc)
-        outer = rejected_tables(n1, n2, value, alpha, *box, self.two_sided, _poll, ratio, True)
+        outer = rejected_tables(
+            n1, n2, value, alpha, *box, self.two_sided, poll_without_progress, ratio, True
+        )
         return np.zeros_like(outer), outer
 
 
@@ -103,10 +106,6 @@ def _within(counts: range | None, size: int) -> range:
         return range(size + 1)
     start = min(max(counts.start, 0), size)
     return range(start, min(max(counts.stop, start + 1), size + 1))
-
-
-def _poll(fraction: float) -> None:
-    stop_if_cancelled()
 
 
 def _method(

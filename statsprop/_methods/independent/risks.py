@@ -17,6 +17,14 @@ class Risk(NamedTuple):
     exact_lower: Floats
     exact_upper: Floats
 
+    @property
+    def wald(self) -> tuple[Floats, Floats]:
+        return self.lower, self.upper
+
+    @property
+    def exact(self) -> tuple[Floats, Floats]:
+        return self.exact_lower, self.exact_upper
+
 
 def risk(count: Floats, nobs: Floats, alpha: float, correct: bool) -> Risk:
     """``correct`` widens the Wald limits by 1 / (2 nobs) on each side."""

@@ -6,10 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from ..._inputs.tables import Floats, StratifiedTables
+from ..._inputs.tables import Floats, IndependentTables, StratifiedTables
 from ..method import Pooled
 from ..shared.formulas import bernoulli_variance, wald_variance, wilson_margin
 from ..shared.normal import approximate, from_limit, from_moments
+
+
+def variance_slopes(strata: IndependentTables) -> Floats:
+    """Twice the rise of each stratum's share of Sato's variance with the common difference."""
+    count1, nobs1, count2, nobs2 = strata
+    return (nobs1 - 2 * count1) / nobs1**2 - (nobs2 - 2 * count2) / nobs2**2
 
 
 def sato_moments(tables: StratifiedTables) -> tuple[Floats, Floats]:
@@ -18,11 +24,9 @@ def sato_moments(tables: StratifiedTables) -> tuple[Floats, Floats]:
     The usual form subtracts terms that can be 1e12 times the result.
     """
     strata, weights = tables.filled(), tables.mantel_haenszel_weights()
-    count1, nobs1, count2, nobs2 = strata
     estimate = tables.difference()
     departure = estimate[:, None] - strata.difference()
-    slope = (nobs1 - 2 * count1) / nobs1**2 - (nobs2 - 2 * count2) / nobs2**2
-    terms = weights * weights * (wald_variance(strata) + departure * slope / 2)
+    terms = weights * weights * (wald_variance(strata) + departure * variance_slopes(strata) / 2)
     return estimate, np.maximum(terms.sum(axis=-1), 0.0) / weights.sum(axis=-1) ** 2
 
 
@@ -61,7 +65,8 @@ def newcombe_limit(tables: StratifiedTables, z: Any, weights: Floats | None = No
     return estimate - z * np.sqrt(first + second)
 
 
-def _newcombe_pool(tables: StratifiedTables, alpha: float) -> Pooled:
+def pool_without_error(tables: StratifiedTables, alpha: float) -> Pooled:
+    """The Mantel-Haenszel estimate, for a method that has no standard error."""
     return Pooled.of(tables.filled().difference(), tables.mantel_haenszel_weights())
 
 
@@ -81,6 +86,6 @@ METHODS = (
         "stratified hybrid score interval",
         "Yan and Su 2010",
         from_limit(newcombe_limit),
-        pool=_newcombe_pool,
+        pool=pool_without_error,
     ),
 )

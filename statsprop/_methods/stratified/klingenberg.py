@@ -7,16 +7,13 @@ from typing import Any
 import numpy as np
 
 from ..._inputs.tables import Floats, StratifiedTables
-from ..method import Pooled
 from ..shared.normal import approximate, from_test, standardize
-from .closed_form import sato_moments
+from .closed_form import pool_without_error, sato_moments, variance_slopes
 
 
 def _variance_slope(tables: StratifiedTables) -> Floats:
     """Sato's variance is linear in the common difference, with this slope."""
-    count1, nobs1, count2, nobs2 = tables.filled()
-    weights = tables.mantel_haenszel_weights()
-    slopes = (nobs1 - 2 * count1) / nobs1**2 - (nobs2 - 2 * count2) / nobs2**2
+    weights, slopes = tables.mantel_haenszel_weights(), variance_slopes(tables.filled())
     return (weights * weights * slopes).sum(axis=-1) / (2 * weights.sum(axis=-1) ** 2)
 
 
@@ -34,10 +31,6 @@ def _statistic(tables: StratifiedTables, value: Floats) -> Floats:
     return standardize(estimate - value, at_value, at_tie)
 
 
-def _pool(tables: StratifiedTables, alpha: float) -> Pooled:
-    return Pooled.of(tables.filled().difference(), tables.mantel_haenszel_weights())
-
-
 METHODS = (
     approximate(
         "stratified",
@@ -45,6 +38,6 @@ METHODS = (
         "Mantel-Haenszel test with Sato's variance under the null, inverted",
         "Klingenberg 2014",
         from_test(_limit, _statistic),
-        pool=_pool,
+        pool=pool_without_error,
     ),
 )

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from ..._inputs.settings import check_flag
 from ..._inputs.tables import Floats, IndependentTables, StratifiedTables
 from ..method import Pooled
 from ..shared.formulas import bernoulli_variance, wald_variance
@@ -72,12 +74,6 @@ def minimum_risk_test(
     return excess / np.where(error > 0, error, np.nan), error
 
 
-def _check_correction(correction: Any) -> bool:
-    if not isinstance(correction, bool | np.bool_):
-        raise TypeError(f"correction must be True or False, but is {correction!r}")
-    return bool(correction)
-
-
 def _newcombe(tables: StratifiedTables, z: Any) -> Floats:
     return newcombe_limit(tables, z, minimum_risk_weights(tables))
 
@@ -94,7 +90,7 @@ METHODS = (
         "Mehrotra and Railkar 2000",
         LowerSide(_lower, _pvalue),
         aliases=("mr",),
-        options={"correction": _check_correction},
+        options={"correction": partial(check_flag, "correction")},
         pool=_pool,
     ),
     approximate(

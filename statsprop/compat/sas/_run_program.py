@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from ...frames._columns import as_frame
-from ._language.data_sets import NAME
+from ._language.data_sets import NAME, plain_name
 from ._language.macros import expand
 from ._listing.result import ProgramResult
 from ._runner import Runner
@@ -101,9 +101,9 @@ def _items(argument: str, given: Any, example: str) -> list[tuple[str, Any]]:
     for name in given:
         if not isinstance(name, str) or not NAME.fullmatch(name):
             raise ValueError(f"{argument} has the key {name!r}, which is not a SAS name")
-        if name.lower().removeprefix("work.") in seen:
+        if plain_name(name) in seen:
             raise ValueError(f"{argument} has {name!r} twice, since SAS ignores letter case")
-        seen.add(name.lower().removeprefix("work."))
+        seen.add(plain_name(name))
     return list(given.items())
 
 

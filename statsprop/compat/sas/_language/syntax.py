@@ -161,7 +161,6 @@ def by_name(
     *,
     aliases: Mapping[str, str] | None = None,
     printing: Collection[str] = (),
-    remedies: Mapping[str, str] | None = None,
 ) -> dict[str, Option]:
     """The supported options by name. Any other is an error, unless it only affects printing.
 
@@ -180,7 +179,7 @@ def by_name(
         elif key in printing:
             option.flag()
         else:
-            option.refuse(what, supported, (remedies or {}).get(key, ""))
+            option.refuse(what, supported)
     return found
 
 

@@ -55,7 +55,7 @@ def _limits(label: str, count: int, nobs: int, alpha: float) -> tuple[float, flo
         lower, upper = binomtest(count, nobs, count / nobs).proportion_ci(1 - alpha, "wilsoncc")
     else:
         both = risk(np.array([count]), np.array([nobs]), alpha, label.endswith("(Corrected)"))
-        lower, upper = np.ravel(both[2:4] if label.startswith("Wald") else both[4:])
+        lower, upper = np.ravel(both.wald if label.startswith("Wald") else both.exact)
     return float(lower) if count else 0.0, float(upper) if count < nobs else 1.0
 
 
@@ -63,12 +63,12 @@ def binomial(
     count: int, nobs: int, level: str, options: Binomial, alpha: float
 ) -> Iterator[Output]:
     """``level`` says which level's proportion this is."""
-    wald = risk(np.array([count]), np.array([nobs]), alpha, options.correct)
+    group = risk(np.array([count]), np.array([nobs]), alpha, options.correct)
     lines = [
-        ("_BIN_", "Proportion", wald.estimate),
-        ("E_BIN", "ASE", wald.standard_error),
-        *limit_lines("BIN", alpha, wald[2:4]),
-        *limit_lines("BIN", alpha, wald[4:], exact=True),
+        ("_BIN_", "Proportion", group.estimate),
+        ("E_BIN", "ASE", group.standard_error),
+        *limit_lines("BIN", alpha, group.wald),
+        *limit_lines("BIN", alpha, group.exact, exact=True),
     ]
     output = named_values("Binomial", f"Binomial Proportion for {level}", lines, "BINOMIAL")
     if options.correct:
@@ -83,7 +83,7 @@ def binomial(
             )
         headings = {"Type": "Type", "Proportion": "Proportion", **limit_headings(alpha)}
         yield Output("BinomialCLs", "Confidence Limits for the Binomial Proportion", headings, rows)
-    yield _equality_test(count, nobs, wald.standard_error, options)
+    yield _equality_test(count, nobs, group.standard_error, options)
 
 
 def _equality_test(count: int, nobs: int, sample_error: Floats, options: Binomial) -> Output:
