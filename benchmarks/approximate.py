@@ -8,15 +8,14 @@ The exit status is 1 if a target is missed.
 from __future__ import annotations
 
 import sys
-import time
 import tracemalloc
 import warnings
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import numpy as np
 from statsmodels.stats.proportion import confint_proportions_2indep
+from timing import best_seconds
 
 from statsprop import SparseDataWarning, proportion_diff_confint
 
@@ -30,16 +29,6 @@ def different_tables(count: int) -> tuple[Any, ...]:
     return rng.integers(5, nobs1 - 5), nobs1, rng.integers(5, nobs2 - 5), nobs2
 
 
-def seconds(call: Callable[[], Any], repeats: int) -> float:
-    """The best of several runs."""
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        call()
-        times.append(time.perf_counter() - start)
-    return min(times)
-
-
 def statsmodels_score(tables: tuple[Any, ...], count: int) -> float:
     """The mean time of the tables that it solves. It takes one table at a time."""
     times = []
@@ -47,7 +36,7 @@ def statsmodels_score(tables: tuple[Any, ...], count: int) -> float:
         warnings.simplefilter("ignore")
         for table in zip(*(cell[:count].tolist() for cell in tables), strict=True):
             try:
-                times.append(seconds(partial(confint_proportions_2indep, *table, "score"), 2))
+                times.append(best_seconds(partial(confint_proportions_2indep, *table, "score"), 2))
             except ValueError:
                 continue
     return float(np.mean(times))
@@ -69,20 +58,20 @@ def main() -> int:
     races = [
         (
             "miettinen-nurminen, each of 1e6 tables",
-            seconds(lambda: tuple(ours(*tables, "miettinen-nurminen")), 3) / MILLION,
+            best_seconds(lambda: tuple(ours(*tables, "miettinen-nurminen")), 3) / MILLION,
             statsmodels_score(tables, 300),
             1000,
         ),
         (
             "newcombe, each of 1e6 tables",
-            seconds(lambda: tuple(ours(*tables, "newcombe")), 9) / MILLION,
-            seconds(lambda: theirs(*tables, "newcomb"), 9) / MILLION,
+            best_seconds(lambda: tuple(ours(*tables, "newcombe")), 9) / MILLION,
+            best_seconds(lambda: theirs(*tables, "newcomb"), 9) / MILLION,
             1,
         ),
         (
             "newcombe, one call",
-            seconds(lambda: tuple(ours(*one, "newcombe")), 2000),
-            seconds(lambda: theirs(*one, "newcomb"), 2000),
+            best_seconds(lambda: tuple(ours(*one, "newcombe")), 2000),
+            best_seconds(lambda: theirs(*one, "newcomb"), 2000),
             1,
         ),
     ]
@@ -104,7 +93,7 @@ def main() -> int:
     print("\nall 2,601 tables of 50 and 50")
     count1, count2 = np.mgrid[:51, :51]
     for method, options in (("zielinski", {}), ("fiducial", {}), ("bayes", {"hpd": True})):
-        elapsed = seconds(partial(ours, count1, 50, count2, 50, method, **options), 1)
+        elapsed = best_seconds(partial(ours, count1, 50, count2, 50, method, **options), 1)
         print(f"{' '.join([method, *options]):40}{elapsed:10.2f} s")
     return 0 if all(met) else 1
 

@@ -8,10 +8,10 @@ from __future__ import annotations
 
 import sys
 import timeit
-from collections.abc import Callable
 
 import numpy as np
 from scipy.stats import binom
+from timing import best_seconds
 
 import statsprop as sp
 
@@ -26,10 +26,6 @@ SEARCHES = [
     'sp.sample_size("wang", 0.6, 0.4)',
     'sp.sample_size("chan-zhang", 0.6, 0.4)',
 ]
-
-
-def best_seconds(work: Callable[[], object], repeats: int) -> float:
-    return min(timeit.repeat(work, number=1, repeat=repeats))
 
 
 def compare_with_peers() -> None:

@@ -4,11 +4,13 @@ Needs Rscript with the package ExactCIdiff, whose two calls take most of the tim
 Exits with status 1 if a required ratio is missed.
 """
 
+import statistics
 import subprocess
 import sys
-import time
 from collections.abc import Callable
 from functools import partial
+
+from timing import cold_runs
 
 import statsprop as sp
 from statsprop.compat.r import BinomCI, PairedCI
@@ -24,14 +26,7 @@ def r_seconds(package: str, call: str) -> float:
 
 
 def cold_seconds(call: Callable[[], object]) -> float:
-    """The median of the runs that fit in a second."""
-    times: list[float] = []
-    while sum(times) < 1:
-        sp.clear_cache()
-        start = time.perf_counter()
-        call()
-        times.append(time.perf_counter() - start)
-    return sorted(times)[len(times) // 2]
+    return statistics.median_high(cold_runs(call, 1))
 
 
 def compare(label: str, call: Callable[[], object], peer: float, required: float = 0) -> bool:

@@ -17,6 +17,7 @@ import numpy as np
 from approximate import MILLION, different_tables
 from scipy.stats.contingency import odds_ratio
 from statsmodels.stats.proportion import confint_proportions_2indep
+from timing import best_seconds
 
 from statsprop import odds_ratio_confint, proportion_ratio_confint
 
@@ -25,12 +26,7 @@ _PEER_TABLES = 200
 
 def timed(call: Callable[[], Any], repeats: int) -> tuple[float, Any]:
     """The best time of several runs, and the answer."""
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        answer = call()
-        times.append(time.process_time() - start)
-    return min(times), np.array(answer)
+    return best_seconds(call, repeats, time.process_time), np.array(call())
 
 
 def statsmodels_score(compare: str, *table: int) -> tuple[float, float]:

@@ -14,6 +14,8 @@ import time
 from collections.abc import Callable
 from functools import partial
 
+from timing import cold_runs
+
 import statsprop as sp
 
 COVERAGE = 'coverage("chan-zhang", 50, 50, 0.3, 0.4)'
@@ -53,13 +55,7 @@ def lrstat_seconds(call: str) -> float:
 
 def cold_seconds(call: Callable[[], object]) -> float:
     """The shortest of the runs that fit in half a second, as the peer's is of three."""
-    times: list[float] = []
-    while sum(times) < 0.5:
-        sp.clear_cache()
-        start = time.process_time()
-        call()
-        times.append(time.process_time() - start)
-    return min(times)
+    return min(cold_runs(call, 0.5, time.process_time))
 
 
 def report(label: str, seconds: float, peer: str, peer_seconds: float, required: float) -> bool:
