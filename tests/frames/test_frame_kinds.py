@@ -6,15 +6,11 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+from oracles.plain_sums import FUNCTIONS
 
 import statsprop as sp
 from statsprop.frames._subjects import surely_distinct
 
-FUNCTIONS = {
-    "diff": "proportion_diff_confint",
-    "ratio": "proportion_ratio_confint",
-    "odds-ratio": "odds_ratio_confint",
-}
 NAMED = {"outcome": "resp", "success": "Y", "group": "arm", "method": "score"}
 TWO = {**NAMED, "groups": ("high", "placebo")}
 

@@ -18,6 +18,5 @@ def accepts(compare, method, table, theta, prior=None):
     design = RatioDesign(n1, n2)
     if method == "agresti-min":
         return design.pvalue(method, x, y, theta) > 0.05
-    # Santner and Snell's test, ordered by the ratio with a half added to each count and size.
-    above = (2 * design.x + 1) * (2 * y + 1) - (2 * x + 1) * (2 * design.y + 1)
+    above = design.excess_over(x, y)
     return min(design.tail(above >= 0, theta), design.tail(above <= 0, theta)) > 0.025

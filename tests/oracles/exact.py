@@ -13,6 +13,11 @@ def binomial_terms(n, p):
     return np.exp(log_choices + k * log_p + (n - k) * log_q)
 
 
+def tail_level(method, alpha=0.05):
+    """The level of the test that each limit of a two-sided interval inverts."""
+    return alpha if method == "agresti-min" else alpha / 2
+
+
 class Design:
     """Two arms of n1 and n2, or n1 pairs if n2 is None. A set of tables is a mask over (x, y)."""
 
@@ -101,11 +106,14 @@ class Design:
             low, high = np.where(reaches, middle, low), np.where(reaches, high, middle)
         return self.y < high[:, None]
 
+    def excess_over(self, x, y):
+        """Whole numbers with the sign of each table's estimate minus that of (x, y)."""
+        return (self.x - x) * self.n2 - (self.y - y) * self.n1
+
     def pvalue(self, method, x, y, theta):
         """The plain p-value of one of SAS's methods; against larger differences if one-sided."""
         if method == "santner-snell":
-            statistic = self.x * self.n2 - self.y * self.n1
-            return self.tail(statistic >= statistic[x, y], theta)
+            return self.tail(self.excess_over(x, y) >= 0, theta)
         scores = abs(self.scores(theta)) if method == "agresti-min" else self.scores(theta)
         return self.tail(scores >= scores[x, y] - 1e-11 * max(1, abs(scores[x, y])), theta)
 
@@ -149,6 +157,10 @@ class RatioDesign(Design):
 
     def proportions(self, theta, shares):
         return min(theta, 1) * shares, shares / max(theta, 1)
+
+    def excess_over(self, x, y):
+        """Here the estimate has a half added to each count and size."""
+        return (2 * self.x + 1) * (2 * y + 1) - (2 * x + 1) * (2 * self.y + 1)
 
     def limit(self, tables, alpha):
         """The ratio at which a staircase's tail reaches alpha."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from oracles.exact import Design
+from oracles.exact import Design, tail_level
 from recorded import recorded
 from scipy import stats
 
@@ -17,10 +17,6 @@ MISSED_STRETCHES = {
     (5, 24, 7, 24, "agresti-min"): -0.33966370,
     (36, 154, 12, 77, "agresti-min"): -0.04147880,
 }
-
-
-def tail_level(method, alpha=0.05):
-    return alpha if method == "agresti-min" else alpha / 2
 
 
 def test_recorded_definition():

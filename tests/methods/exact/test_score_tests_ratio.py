@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from oracles.exact import Design, RatioDesign
+from oracles.exact import Design, RatioDesign, tail_level
 from recorded import recorded
 
 import statsprop as sp
@@ -10,15 +10,8 @@ import statsprop as sp
 METHODS = ["santner-snell", "chan-zhang", "agresti-min"]
 
 
-def tail_level(method, alpha):
-    return alpha if method == "agresti-min" else alpha / 2
-
-
 def literal_pvalue(method, x, n1, y, n2, theta):
-    design = RatioDesign(n1, n2)
-    if method == "santner-snell":
-        return design.tail((design.x + 0.5) * (y + 0.5) >= (x + 0.5) * (design.y + 0.5), theta)
-    return design.pvalue(method, x, y, theta)
+    return RatioDesign(n1, n2).pvalue(method, x, y, theta)
 
 
 def test_recorded_definition():
@@ -105,7 +98,7 @@ def test_exchanging_the_groups_inverts_the_limits(method):
 @pytest.mark.parametrize("method", METHODS)
 def test_a_limit_is_the_outermost_accepted_value(method):
     for case in [(9, 10, 3, 10), (5, 6, 0, 13), (12, 12, 4, 4), (17, 21, 2, 3), (1, 1, 0, 1)]:
-        lower, level = sp.proportion_ratio_confint(*case, method).lower, tail_level(method, 0.05)
+        lower, level = sp.proportion_ratio_confint(*case, method).lower, tail_level(method)
         assert literal_pvalue(method, *case, lower * (1 + 4e-9)) >= level
         for theta in lower * np.geomspace(0.7, 1, 6):
             assert literal_pvalue(method, *case, theta) <= level
