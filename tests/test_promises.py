@@ -9,12 +9,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from stored.record import FIRST_RELEASE, SECOND_RELEASE, contents, parameters
+from stored.record import FIRST_RELEASE, SECOND_RELEASE, contents, parameters, signatures
 
 import statsprop as sp
 
 STORED = Path(__file__).parent / "stored"
-SIGNATURES = json.loads((STORED / "signatures.json").read_text())
 CASES = [
     pytest.param(STORED / folder, name, make, id=name)
     for folder, cases in (("format-1", FIRST_RELEASE), ("format-2", SECOND_RELEASE))
@@ -44,13 +43,15 @@ def breaks(old, new):
     return found + [f"{name} is required" for name in sorted(required & optional_or_new)]
 
 
-@pytest.mark.parametrize("path", SIGNATURES)
-def test_a_released_name_keeps_its_path_and_its_signature(path):
-    item, promised = pkgutil.resolve_name(path), SIGNATURES[path]
-    if "parameters" in promised:
-        assert breaks(promised["parameters"], parameters(item)) == []
-    if "bases" in promised:
-        assert {*promised["bases"]} <= {base.__name__ for base in item.__mro__}
+@pytest.mark.parametrize("version", ["0.1.0", "0.2.0"])
+def test_a_released_name_keeps_its_path_and_its_signature(version):
+    released = json.loads((STORED / f"signatures-{version}.json").read_text())
+    for path, promised in released.items():
+        item = pkgutil.resolve_name(path)
+        if "parameters" in promised:
+            assert breaks(promised["parameters"], parameters(item)) == [], path
+        if "bases" in promised:
+            assert {*promised["bases"]} <= {base.__name__ for base in item.__mro__}, path
 
 
 @pytest.mark.parametrize(
@@ -114,10 +115,14 @@ def test_no_pickle_names_a_private_module(folder, name, make):
         assert modules <= {"statsprop", "statsprop.compat.r", "statsprop.compat.sas"}
 
 
-def test_each_released_result_class_has_a_stored_file():
-    stored = {type(pickle.loads(path.read_bytes())) for path in STORED.glob("format-1/*.pickle")}
-    classes = [pkgutil.resolve_name(path) for path, what in SIGNATURES.items() if "bases" in what]
-    assert stored == {item for item in classes if not issubclass(item, Warning)}
+def test_each_result_class_has_a_stored_file_or_refuses_to_be_stored():
+    stored = {type(pickle.loads(path.read_bytes())) for path in STORED.glob("*/*.pickle")}
+    classes = [pkgutil.resolve_name(path) for path, what in signatures().items() if "bases" in what]
+    assert {item for item in classes if not issubclass(item, Exception)} - stored == {
+        sp.ClinicalTable
+    }
+    with pytest.raises(TypeError, match="store the result"):
+        pickle.dumps(SECOND_RELEASE["events"]().table())
 
 
 def test_every_public_name_loads_and_is_in_the_manual():

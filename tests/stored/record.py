@@ -33,6 +33,7 @@ SUBJECTS = pd.DataFrame(
     }
 )
 TRIAL = pd.DataFrame({"trt": [1, 1, 2, 2], "resp": [1, 2, 1, 2], "n": [21, 2, 19, 13]})
+PROGRAM = "proc freq; tables trt*resp / relrisk out=counts; weight n; proc freq; tables trt;"
 
 
 def from_subjects(**keywords):
@@ -83,6 +84,9 @@ SECOND_RELEASE = {
     "cross-table": lambda: sp.proportion_diff_confint_paired(crossed()),
     "efficacy": lambda: sp.proportion_ratio_confint(8, 21720, 162, 21728, "score").efficacy(),
     "number-needed": lambda: sp.proportion_diff_confint(3, 9, 2, 7).number_needed_to_treat("bad"),
+    "sample-size-ratio": lambda: sp.sample_size("score", 0.8, 0.3, compare="ratio"),
+    "htest": lambda: r.prop_test([21, 19], [23, 32]),
+    "program": lambda: sas.run_program(PROGRAM, {"trial": TRIAL}),
 }
 
 
@@ -97,9 +101,10 @@ def contents(item):
         return {"index": list(map(str, item.index)), **columns}
     if isinstance(item, pd.Series | np.ndarray | list | tuple):
         return [contents(part) for part in item]
-    if isinstance(item, sas.ProcFreqResult):
-        return {"listing": repr(item), **{name: contents(item[name]) for name in item}}
-    if type(item).__module__.startswith("statsprop"):
+    if isinstance(item, sas.ProcFreqResult | r.HTest):
+        names = [*item, *getattr(item, "data_sets", ())]
+        return {"listing": repr(item), **{name: contents(item[name]) for name in names}}
+    if is_ours(type(item)):
         members = {name: getattr(item, name) for name in public_names(item)}
         members = {name: member for name, member in members.items() if not callable(member)}
         if hasattr(item, "summary_frame"):
@@ -115,19 +120,26 @@ def parameters(function):
     ]
 
 
+def is_ours(item):
+    return getattr(item, "__module__", "").startswith("statsprop")
+
+
 def signatures():
     """Each public path, with the parameters of a function and the public bases of a class."""
     found = {}
     for module in map(importlib.import_module, MODULES):
         for name in module.__all__:
             item, path = getattr(module, name), f"{module.__name__}:{name}"
+            if module.__name__.endswith("statsmodels") and not is_ours(item):
+                continue
             found[path] = {"parameters": parameters(item)} if inspect.isfunction(item) else {}
             if not inspect.isclass(item):
                 continue
             found[path] = {"bases": [base.__name__ for base in item.__mro__[1:-1]]}
-            if hasattr(item, "__dataclass_fields__"):
+            fields = getattr(item, "__dataclass_fields__", ())
+            if fields and not any(field.startswith("_") for field in fields):
                 found[path]["parameters"] = parameters(item)
-            for member in [] if issubclass(item, Warning) else public_names(item):
+            for member in [] if issubclass(item, Exception) else public_names(item):
                 method = getattr(item, member)
                 named = inspect.isfunction(method) and member not in PROTOCOLS
                 found[f"{path}.{member}"] = {"parameters": parameters(method)} if named else {}
