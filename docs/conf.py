@@ -1,5 +1,9 @@
 """Sphinx's settings. Build the site with ``sphinx-build -W docs build/site``."""
 
+import re
+
+from sphinx.application import Sphinx
+
 import statsprop
 
 project = "statsprop"
@@ -20,7 +24,20 @@ numpydoc_attributes_as_param_list = True
 html_theme = "pydata_sphinx_theme"
 html_title = "statsprop"
 html_show_sourcelink = False
+html_static_path = ["_static"]
+html_css_files = ["wrapping.css"]
 # Printed results are wide, so the pages do without a second sidebar.
 html_theme_options = {"secondary_sidebar_items": []}
 # Curly quotes in an argument's value could not be pasted into Python.
 smartquotes = False
+
+
+def link_pages(
+    app: Sphinx, what: str, name: str, item: object, _: object, lines: list[str]
+) -> None:
+    """A docstring names a page by its file, which suits ``help()``. The site links to it."""
+    lines[:] = [re.sub(r"``docs/([\w-]+)\.md``", r":doc:`/\1`", line) for line in lines]
+
+
+def setup(app: Sphinx) -> None:
+    app.connect("autodoc-process-docstring", link_pages)

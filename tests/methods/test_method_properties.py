@@ -220,7 +220,7 @@ def test_docs_list_the_method_table():
     for section in page.split("\n## ")[1:]:
         for part in section.split("\n### ")[1:]:
             for names, kind, source in re.findall(
-                r"^\| (`.*?) \| (\w+) \| .*? \| (.*?) \|", part, re.M
+                r"^\| (`.*?) \| (\w+) \| .*?<br>\*(.*?)\* \|", part, re.M
             ):
                 scale = SCALES[scales[section.partition("\n")[0].removeprefix("The ")]]
                 names = tuple(re.findall("`(.*?)`", names))
