@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -96,18 +96,15 @@ class Procedure:
         search, tail = self.method.hole_pvalue, self.alpha / self.tails
         if search is None or tail >= 0.25:  # at such levels a hole may be past the estimate
             return self.pvalue(tables, value)
-        if self.alternative == "two-sided":
-            larger = value <= self.scale.estimate(tables)
-        else:
-            larger = np.full(len(value), self.alternative == "larger")
-        result = np.empty(len(value))
-        if larger.any():
-            near = take(tables, larger)
-            result[larger] = search(near, value[larger], lower[larger], tail, **self.options)
-        if not larger.all():
-            mirrored, options = self.method.mirror(take(tables, ~larger), self.options)
-            value, limit = (self.scale.exchange(values[~larger]) for values in (value, upper))
-            result[~larger] = search(mirrored, value, limit, tail, **options)
+        larger = self._tests_larger(tables, value)
+        limit = np.where(larger, lower, upper)
+        result = self._by_side(
+            lambda *given, **options: search(*given, tail, **options),
+            tables,
+            larger,
+            (value, limit),
+            self.options,
+        )
         return np.minimum(self.tails * result, 1.0)
 
     def pooled(self, tables: Tables) -> Pooled:
@@ -125,12 +122,11 @@ class Procedure:
         return np.minimum(np.maximum(limit, self.scale.low), self.scale.high)
 
     def _pvalue(self, tables: Tables, value: Floats, hull: bool) -> Floats:
-        if self.alternative != "two-sided":
-            larger = np.full(len(value), self.alternative == "larger")
-            return self._one_sided(tables, value, larger, hull)
-        # The far side can be the smaller only if the near side is above a half.
-        larger = value <= self.scale.estimate(tables)
+        larger = self._tests_larger(tables, value)
         result = self._one_sided(tables, value, larger, hull)
+        if self.alternative != "two-sided":
+            return result
+        # The far side can be the smaller only if the near side is above a half.
         unsure = result > 0.5
         if unsure.any():
             far = self._one_sided(take(tables, unsure), value[unsure], ~larger[unsure], hull)
@@ -142,16 +138,34 @@ class Procedure:
         options = dict(self.options)
         if self.method.pvalue_takes_alpha:
             options["alpha"] = self.alpha / self.tails
-        result = np.empty(len(value))
-        if larger.any():
-            result[larger] = test(take(tables, larger), value[larger], **options)
-        if not larger.all():
-            mirrored, mirrored_options = self.method.mirror(take(tables, ~larger), options)
-            result[~larger] = test(
-                mirrored, self.scale.exchange(value[~larger]), **mirrored_options
-            )
+        result = self._by_side(test, tables, larger, (value,), options)
         # No lower limit lies above the range, whatever the formula gives before it is cut.
         return np.where(value == np.where(larger, self.scale.high, self.scale.low), 1.0, result)
+
+    def _tests_larger(self, tables: Tables, value: Floats) -> Any:
+        """Where the side to test first is that of the lower limit."""
+        if self.alternative == "two-sided":
+            return value <= self.scale.estimate(tables)
+        return np.full(len(value), self.alternative == "larger")
+
+    def _by_side(
+        self,
+        test: Callable[..., Floats],
+        tables: Tables,
+        larger: Any,
+        values: Sequence[Floats],
+        options: Options,
+    ) -> Floats:
+        """A lower side's test where ``larger``, and elsewhere the same of the mirror image."""
+        result = np.empty(len(larger))
+        if larger.any():
+            own = [each[larger] for each in values]
+            result[larger] = test(take(tables, larger), *own, **options)
+        if not larger.all():
+            mirrored, options = self.method.mirror(take(tables, ~larger), options)
+            exchanged = [self.scale.exchange(each[~larger]) for each in values]
+            result[~larger] = test(mirrored, *exchanged, **options)
+        return result
 
 
 def _blocks(tables: Tables) -> Iterator[slice]:

@@ -68,35 +68,23 @@ class _Ordering:
         first: range | None = None,
         second: range | None = None,
         workers: int = 1,
+        ignore_holes: bool = False,
     ) -> Heights:
         n1, n2, ratio = int(nobs1), int(nobs2), self.scale is RATIO
-        first, second = _within(first, n1), _within(second, n2)
-        if self.by_score:
-            return rejected_tables(
-                n1, n2, value, alpha, first, second, self.two_sided, poll_without_progress, ratio
-            )
-        return rejected_by_estimate(
-            n1, n2, value, alpha, first, second, poll_without_progress, ratio
-        )
+        problem = n1, n2, value, alpha, _within(first, n1), _within(second, n2)
+        if not self.by_score:
+            return rejected_by_estimate(*problem, poll_without_progress, ratio)
+        return rejected_tables(*problem, self.two_sided, poll_without_progress, ratio, ignore_holes)
 
     def rejection_bounds(
-        self,
-        nobs1: int,
-        nobs2: int,
-        value: float,
-        alpha: float,
-        first: range | None = None,
-        second: range | None = None,
-        workers: int = 1,
+        self, nobs1: int, nobs2: int, *arguments: Any, **options: Any
     ) -> tuple[Heights, Heights]:
         """No tables, and those that a score test rejects at the value if holes are ignored."""
-        n1, n2, ratio = int(nobs1), int(nobs2), self.scale is RATIO
-        box = _within(first, n1), _within(second, n2)
-        if n1 + n2 < _FEWEST_FOR_BOUNDS:
-            return np.zeros(n1 + 1, np.intc), np.full(n1 + 1, n2 + 1, np.intc)
-        outer = rejected_tables(
-            n1, n2, value, alpha, *box, self.two_sided, poll_without_progress, ratio, True
-        )
+        region = partial(self.rejection_region, ignore_holes=True)
+        if nobs1 + nobs2 < _FEWEST_FOR_BOUNDS:
+            outer = np.full(int(nobs1) + 1, nobs2 + 1, np.intc)
+        else:
+            outer = region(nobs1, nobs2, *arguments, **options)
         return np.zeros_like(outer), outer
 
 
